@@ -136,6 +136,14 @@ export class Workbench {
     await this.page.locator(`.monaco-editor.focused[data-uri$=${JSON.stringify(name)}]`).waitFor();
     await this.openActivity('Shadow Canary');
     await this.runCommand('View: Focus Active Editor Group');
+    // A key pressed just after the palette closes can be lost, so see the cursor move first.
+    const atStart = this.statusItem('status.editor.selection').getByText('Ln 1, Col 1', { exact: true });
+    await eventually(async () => {
+      await this.page.keyboard.press('Control+End');
+      return !(await atStart.isVisible());
+    });
+    await this.page.keyboard.press('Control+Home');
+    await atStart.waitFor();
   }
 
   async reload(): Promise<void> {
