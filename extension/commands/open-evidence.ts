@@ -32,7 +32,8 @@ export const openRequestLogs: Command = async (services, target) => {
 export const openWorkflowRun: Command = async (services, target) => {
   const { name, overview, incident } = await chooseSubject(services, target);
   // The overview's run is that of its incident, which may be another build's.
-  const url = incident || !overview?.incident ? runLink(overview?.runUrl) : null;
+  const ofRelease = overview?.incident ? null : overview?.runUrl;
+  const url = runLink(incident ? incident.runUrl : ofRelease);
   if (url) return openLink(services, url);
   throw new ShadowCanaryError(
     'not_found',

@@ -282,4 +282,24 @@ describe('an incident in the editor', () => {
     await code.notification(/That was offered for \w{7}, which is past/);
     assert.equal(runGit(folder, 'branch', '--list', 'revert-*').trim().split('\n').length, 1);
   });
+
+  it("opens the run of its own build from a notification, when another build's trouble has taken the lead", async () => {
+    await code.clearNotifications();
+    for (const [track, run] of [
+      ['shadow', '43'],
+      ['prod', '44'],
+    ]) {
+      const failing = await shop.build(answering(500));
+      await cli(shop, `release ${track} --url ${failing.url}`, { env: { ...RUN, GITHUB_RUN_ID: run } });
+      await code.viewAction('Refresh');
+      await code.notification(`This ${track === 'prod' ? 'release' : 'shadow'} of shop was refused`);
+    }
+    await (
+      await code.notification('This shadow of shop')
+    )
+      .getByRole('button', { name: 'Open the Run' })
+      .click();
+    assert.match(await code.dialog(), /actions\/runs\/43/);
+    await code.confirm('Cancel');
+  });
 });
