@@ -1,4 +1,5 @@
 import { execa } from 'execa';
+import pLimit from 'p-limit';
 import which from 'which';
 import { lastLines, SetupError } from './setup-error.js';
 
@@ -9,13 +10,11 @@ export function canInstallPackages(): boolean {
   return isRoot() && which.sync('apt-get', { nothrow: true }) !== null;
 }
 
-let queue: Promise<unknown> = Promise.resolve();
+const inTurn = pLimit(1);
 
 /** One at a time, because an update that finds the package lists locked would leave them empty. */
 export function installPackages(names: string[]): Promise<void> {
-  const installed = queue.then(() => install(names));
-  queue = installed.catch(() => {});
-  return installed;
+  return inTurn(install, names);
 }
 
 async function install(names: string[]): Promise<void> {

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { execa } from 'execa';
+import pLimit from 'p-limit';
 import which from 'which';
 import { lastLines, SetupError } from './setup-error.js';
 
@@ -16,13 +17,11 @@ export function isInstalledFromConda(prefix: string): boolean {
   return existsSync(join(prefix, FINISHED));
 }
 
-let queue: Promise<unknown> = Promise.resolve();
+const inTurn = pLimit(1);
 
 /** Installs conda-forge's packages into `prefix`, unless an earlier run has. One at a time, as two may share it. */
 export function installFromConda(prefix: string, packages: string[]): Promise<void> {
-  const installed = queue.then(() => install(prefix, packages));
-  queue = installed.catch(() => {});
-  return installed;
+  return inTurn(install, prefix, packages);
 }
 
 async function install(prefix: string, packages: string[]): Promise<void> {
