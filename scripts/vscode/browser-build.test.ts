@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { afterEach, describe, it } from 'mocha';
 import { folderWith } from '../../test/support/folders.js';
 import { ensureBrowserBuild } from './browser-build.js';
+import { installOnce } from './cache.js';
 import { ensureNode24 } from './node-24.js';
 
 const FAILS = ': > half; echo disk full >&2; exit 1';
@@ -35,6 +36,16 @@ describe('installing the browser build', () => {
     const cache = machineWith({ node: nodeIn(withHeaders()), npm: FAILS, 'g++': '', make: '', python3: '' });
     await assert.rejects(ensureBrowserBuild(), /failed at "1\/4 .*\ndisk full\n.*run this again/);
     assert.deepEqual(readdirSync(cache), []);
+  });
+
+  it('shares one install between two callers, and tries again after it has failed', async () => {
+    const home = join(machineWith({}), 'tool');
+    let installs = 0;
+    const install = async () => assert.ok(++installs > 1, 'disk full');
+    const twice = () => [installOnce(home, install), installOnce(home, install)];
+    await Promise.all(twice().map((each) => assert.rejects(each, /disk full/)));
+    await Promise.all(twice());
+    assert.equal(installs, 2);
   });
 
   it('takes the Node 24 on PATH first', async () => {

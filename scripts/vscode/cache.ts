@@ -21,9 +21,20 @@ export function cacheDirectory(): string {
   return resolve(process.env.SHADOW_CANARY_CACHE || envPaths('shadow-canary', { suffix: '' }).cache);
 }
 
+type Install = (folder: string) => Promise<void>;
+
+/** Stages that run side by side share an install. */
+const underWay = new Map<string, Promise<void>>();
+
 /** Has `install` fill an empty npm project, unless `home` exists. Only a finished install gets that name. */
-export async function installOnce(home: string, install: (folder: string) => Promise<void>): Promise<void> {
+export async function installOnce(home: string, install: Install): Promise<void> {
   if (existsSync(home)) return;
+  const installing = underWay.get(home) ?? installInto(home, install).finally(() => underWay.delete(home));
+  underWay.set(home, installing);
+  await installing;
+}
+
+async function installInto(home: string, install: Install): Promise<void> {
   const scratch = await createScratch('partial-', cacheDirectory()).catch((error: Error) => {
     throw new SetupError(
       `The cache cannot be written: ${error.message}`,

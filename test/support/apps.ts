@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
-import { copyFile, rename } from 'node:fs/promises';
+import { copyFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { cacheDirectory } from '../../scripts/vscode/cache.js';
+import { cacheDirectory, installOnce } from '../../scripts/vscode/cache.js';
 import { createScratch, type Scratch } from '../../scripts/vscode/scratch.js';
 import { lastLines, SetupError } from '../../scripts/vscode/setup-error.js';
 
@@ -29,42 +29,25 @@ function home(pins: string): string {
   );
 }
 
-/** Stages that run side by side share an install. */
-const installs = new Map<string, Promise<void>>();
-
 /** Installs a set, by default that of `test/apps`, unless the cache has it, and returns its `node_modules`. */
-export async function ensureAppPackages(set = APP_PACKAGES): Promise<string> {
-  const target = home(set.pins);
-  if (!existsSync(target) && !installs.has(target)) installs.set(target, install(set, target));
-  await installs.get(target);
-  return join(target, 'node_modules');
-}
-
-/** Only a finished install gets the final name. */
-async function install({ pins, label }: PackageSet, target: string): Promise<void> {
-  console.error(`Installing ${label} into ${target} (once)`);
-  const scratch = await createScratch('partial-', cacheDirectory());
-  try {
-    await Promise.all(FILES.map((name) => copyFile(join(pins, name), join(scratch.path, name))));
+export async function ensureAppPackages({ pins, label } = APP_PACKAGES): Promise<string> {
+  const target = home(pins);
+  await installOnce(target, async (folder) => {
+    console.error(`Installing ${label} into ${target} (once)`);
+    await Promise.all(FILES.map((name) => copyFile(join(pins, name), join(folder, name))));
     const { failed, all } = await execa('npm', ['ci', '--ignore-scripts', '--no-audit', '--no-fund'], {
-      cwd: scratch.path,
+      cwd: folder,
       all: true,
       reject: false,
       timeout: 15 * 60_000,
     });
-    if (failed) {
-      throw new SetupError(
-        `The test apps' packages could not be installed:\n${lastLines(all)}`,
-        'Check that npm reaches its registry, then run this again.',
-      );
-    }
-    await rename(scratch.path, target).catch((error: unknown) => {
-      // Another run may have finished the same install first.
-      if (!existsSync(target)) throw error;
-    });
-  } finally {
-    await scratch.remove();
-  }
+    if (!failed) return;
+    throw new SetupError(
+      `The test apps' packages could not be installed:\n${lastLines(all)}`,
+      'Check that npm reaches its registry, then run this again.',
+    );
+  });
+  return join(target, 'node_modules');
 }
 
 function linkTree(from: string, to: string): void {
