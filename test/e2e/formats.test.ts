@@ -11,7 +11,7 @@ import { folderWith, repositoryWith, snapshot } from '../support/folders.js';
 import { cli } from '../support/pipeline/cli.js';
 import { standing } from '../support/pipeline/items.js';
 import { KEY } from '../support/pipeline/memory-store.js';
-import { useShop } from '../support/pipeline/shop.js';
+import { useShop, type Shop } from '../support/pipeline/shop.js';
 import { remove } from '../support/scaffold.js';
 
 const HOSTS = { 'prod-new': CANARY, 'prod-previous': PREVIOUS, shadow: SHADOW };
@@ -26,6 +26,12 @@ function assertHolds(actual: unknown, expected: unknown, path = ''): void {
   if (typeof expected !== 'object' || expected === null) return assert.equal(actual, expected, path);
   for (const [key, inner] of Object.entries(expected))
     assertHolds((actual as Record<string, unknown>)?.[key], inner, `${path}/${key}`);
+}
+
+/** A rollback loses nothing of the item, and leaves `canaryRamp` of its ramp. */
+async function assertRollsBack(shop: Shop, item: object, canaryRamp: object): Promise<void> {
+  await cli(shop, 'rollback --yes');
+  assertHolds(shop.state.item, { ...item, trafficProdCanaryPercent: 0, canaryPaused: true, canaryRamp });
 }
 
 /** The deployment that serves a page load with these cookies. */
@@ -64,13 +70,7 @@ describe('the formats of version 0.1', () => {
       });
       for (const [bucket, host] of Object.entries(HOSTS))
         assert.equal(await servedBy(item, `shadow-bucket=${bucket}`), host);
-      await cli(shop, 'rollback --yes');
-      assertHolds(shop.state.item, {
-        ...item,
-        trafficProdCanaryPercent: 0,
-        canaryPaused: true,
-        canaryRamp: {},
-      });
+      await assertRollsBack(shop, item, {});
     });
   }
 
@@ -121,13 +121,7 @@ describe('the formats of version 0.2', () => {
     for (const [bucket, host] of Object.entries(HOSTS))
       assert.equal(await servedBy(item, `shadow-bucket=${bucket}`), host);
     assert.equal(await servedBy(item, 'staff=1'), SHADOW);
-    await cli(shop, 'rollback --yes');
-    assertHolds(shop.state.item, {
-      ...item,
-      trafficProdCanaryPercent: 0,
-      canaryPaused: true,
-      canaryRamp: { domain: 'proven', signals: item.canaryRamp.signals },
-    });
+    await assertRollsBack(shop, item, { domain: 'proven', signals: item.canaryRamp.signals });
   });
 
   it('rolled-back-item.json is explained, and history.json is shown whole and added to', async () => {
@@ -176,13 +170,7 @@ describe('the formats of version 0.3', () => {
     ]);
     for (const bucket of ['prod-new', 'prod-previous'] as const)
       assert.equal(await servedBy(item, `shadow-bucket=${bucket}`), HOSTS[bucket]);
-    await cli(shop, 'rollback --yes');
-    assertHolds(shop.state.item, {
-      ...item,
-      trafficProdCanaryPercent: 0,
-      canaryPaused: true,
-      canaryRamp: { domain: 'proven', signals: item.canaryRamp.signals },
-    });
+    await assertRollsBack(shop, item, { domain: 'proven', signals: item.canaryRamp.signals });
   });
 
   it('doubted-item.json waits for approval, and goes on with it', async () => {
